@@ -1,10 +1,5 @@
 import type { Readable } from 'node:stream';
-
-/** No more than systems buffer for a socket by default, so that a rest does not hold the sender up. */
-const GATHERED_BYTES = 64 * 1024;
-const LONGEST_REST_MS = 20;
-/** Rests in short replies would add up over thousands of small tables. */
-const LONG_REPLY_BYTES = 1024 * 1024;
+import { RestLengths } from './rest-lengths.ts';
 
 /** Node's own `pause` goes on reading until its buffer is full, so only the handle can stop the reads. */
 interface Handle {
@@ -19,10 +14,10 @@ interface Handle {
  */
 export class ReadPacer {
   readonly #socket: Readable;
-  #received = 0;
-  #receivedThisTurn = 0;
-  #restMs = 0;
-  #turnEnding: NodeJS.Immediate | undefined;
+  readonly #lengths = new RestLengths();
+  #firstBytesAt: number | undefined;
+  #listeningSince = performance.now();
+  #turn: { bytes: number; silentMs: number; ending: NodeJS.Immediate } | undefined;
   #resting: NodeJS.Timeout | undefined;
 
   constructor(socket: Readable) {
@@ -30,32 +25,36 @@ export class ReadPacer {
   }
 
   count(bytes: number): void {
-    this.#received += bytes;
-    if (this.#received < LONG_REPLY_BYTES || this.#resting) return;
-    this.#receivedThisTurn += bytes;
-    this.#turnEnding ??= setImmediate(this.#rest);
+    if (this.#resting) return;
+    this.#turn ??= {
+      bytes: 0,
+      silentMs: performance.now() - this.#listeningSince,
+      ending: setImmediate(this.#rest),
+    };
+    this.#turn.bytes += bytes;
   }
 
   stop(): void {
-    clearImmediate(this.#turnEnding);
+    clearImmediate(this.#turn?.ending);
     if (this.#resting) this.#wake();
   }
 
-  /** One turn of the event loop reads all that has gathered. Rests grow slowly, and shrink fast. */
   readonly #rest = (): void => {
-    const enough = this.#receivedThisTurn >= GATHERED_BYTES;
-    this.#restMs = enough ? this.#restMs >> 1 : Math.min(this.#restMs + 1, LONGEST_REST_MS);
-    this.#receivedThisTurn = 0;
-    this.#turnEnding = undefined;
+    const { bytes = 0, silentMs = 0 } = this.#turn ?? {};
+    const now = performance.now();
+    this.#turn = undefined;
+    this.#listeningSince = now;
+    const restMs = this.#lengths.after({ bytes, silentMs, elapsedMs: now - (this.#firstBytesAt ??= now) });
     const handle = this.#handle();
-    if (this.#restMs === 0 || !handle?.reading || !handle.readStart) return;
+    if (restMs === 0 || !handle?.reading || !handle.readStart) return;
     handle.readStop?.();
-    this.#resting = setTimeout(this.#wake, this.#restMs);
+    this.#resting = setTimeout(this.#wake, restMs);
   };
 
   readonly #wake = (): void => {
     clearTimeout(this.#resting);
     this.#resting = undefined;
+    this.#listeningSince = performance.now();
     // If Node has stopped the reads as well, it starts them again itself.
     const handle = this.#handle();
     if (handle?.reading) handle.readStart?.();

@@ -1,5 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import { ReadPacer } from './read-pacer.ts';
+import { hasGrowingBuffer } from './receive-buffers.ts';
 
 const READ_AHEAD_BYTES = 256 * 1024;
 
@@ -7,14 +8,14 @@ const READ_AHEAD_BYTES = 256 * 1024;
 export class SocketReader {
   readonly #socket: Readable;
   readonly #chunks: Buffer[] = [];
-  readonly #pacer: ReadPacer;
+  readonly #pacer: ReadPacer | null;
   #bytes = 0;
   #failure: Error | null = null;
   #wake: (() => void) | null = null;
 
-  constructor(socket: Readable) {
+  constructor(socket: Readable, paced = hasGrowingBuffer(socket)) {
     this.#socket = socket;
-    this.#pacer = new ReadPacer(socket);
+    this.#pacer = paced ? new ReadPacer(socket) : null;
     socket.on('data', this.#onData).resume();
   }
 
@@ -40,13 +41,13 @@ export class SocketReader {
 
   /** Leaves the socket flowing, so that its end is noticed. */
   release(): void {
-    this.#pacer.stop();
+    this.#pacer?.stop();
     this.#socket.off('data', this.#onData).resume();
   }
 
   readonly #onData = (chunk: Buffer): void => {
     this.#chunks.push(chunk);
-    this.#pacer.count(chunk.length);
+    this.#pacer?.count(chunk.length);
     this.#bytes += chunk.length;
     if (this.#bytes >= READ_AHEAD_BYTES) this.#socket.pause();
     this.#wake?.();

@@ -1,15 +1,16 @@
 import { once } from 'node:events';
 import net from 'node:net';
+import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import tls from 'node:tls';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { hasGrowingBuffer, tcpBuffersGrow } from '../../shared/engines/receive-buffers.ts';
 import { discard, SocketReader } from '../../shared/engines/sockets.ts';
 import { createCertificate } from '../azure/certificate.ts';
+import { createFolder } from '../support/files.ts';
 
-const LONG = Buffer.alloc(1024 * 1024, 'a long reply');
-// tedious runs TLS over a stream of its own, unless Encrypt is strict.
-const KINDS = ['TCP', 'TLS', 'TLS over a stream'];
+const KINDS = ['TCP', 'TLS'];
 
 async function connect(kind: string): Promise<{ sender: net.Socket; socket: net.Socket }> {
   const certificate = await createCertificate();
@@ -21,6 +22,7 @@ async function connect(kind: string): Promise<{ sender: net.Socket; socket: net.
   const socket =
     kind === 'TCP' ? plain : tls.connect({ socket: beneath, host: '127.0.0.1', ca: certificate.cert });
   const [sender] = await once(server, kind === 'TCP' ? 'connection' : 'secureConnection');
+  if (plain.connecting) await once(plain, 'connect');
   onTestFinished(() => {
     for (const end of [sender, socket]) end.on('error', () => end.destroy()).destroy();
     server.close();
@@ -37,17 +39,18 @@ async function read(reader: SocketReader, bytes: number): Promise<Buffer> {
 /** Leaves the reader in a rest, which lasts until the test moves the clock. */
 async function restingReader(kind: string) {
   const { sender, socket } = await connect(kind);
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
   onTestFinished(() => void vi.useRealTimers());
-  const reader = new SocketReader(socket);
-  sender.write(LONG.subarray(1));
-  await read(reader, LONG.length - 1);
-  await setImmediate();
+  const reader = new SocketReader(socket, true);
+  const trickle = async () => {
+    sender.write('x');
+    await read(reader, 1);
+    await setImmediate();
+  };
+  await trickle();
   expect(vi.getTimerCount()).toBe(0);
-
-  sender.write('x');
-  await read(reader, 1);
-  await setImmediate();
+  vi.advanceTimersByTime(1000);
+  await trickle();
   expect(vi.getTimerCount()).toBe(1);
   return { sender, socket, reader };
 }
@@ -74,6 +77,40 @@ describe.each(KINDS)('a long, slow reply over %s', (kind) => {
     sender.write('next');
     expect(String(await once(socket, 'data'))).toBe('next');
     expect(vi.getTimerCount()).toBe(0);
+  });
+});
+
+describe('rests are taken', () => {
+  test.for([
+    ['4096\t131072\t6291456', '1', true],
+    ['4096\t131072\t6291456', '0', false],
+    ['4096\t65536\t65536', '1', false],
+  ] as const)('with tcp_rmem %j and automatic sizing %s: %s', ([sizes, automatic, expected]) => {
+    const folder = createFolder({ tcp_rmem: `${sizes}\n`, tcp_moderate_rcvbuf: `${automatic}\n` });
+    expect(tcpBuffersGrow(folder)).toBe(expected);
+  });
+
+  test('only where the system says that its buffers grow', () => {
+    expect(tcpBuffersGrow(createFolder())).toBe(false);
+  });
+
+  test.for(KINDS)('over %s, as the system allows', async (kind) => {
+    expect(hasGrowingBuffer((await connect(kind)).socket)).toBe(tcpBuffersGrow());
+  });
+
+  // tedious runs TLS over a stream of its own, unless Encrypt is strict.
+  test('never over a stream, which hides how full the socket beneath it is', async () => {
+    expect(hasGrowingBuffer((await connect('TLS over a stream')).socket)).toBe(false);
+  });
+
+  test.skipIf(process.platform === 'win32')('never over a Unix socket', async () => {
+    const path = join(createFolder(), 'socket');
+    const server = net.createServer((sender) => sender.end());
+    onTestFinished(() => void server.close());
+    await once(server.listen(path), 'listening');
+    const socket = net.connect(path).resume();
+    await once(socket, 'connect');
+    expect(hasGrowingBuffer(socket)).toBe(false);
   });
 });
 
