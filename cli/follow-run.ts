@@ -8,7 +8,9 @@ import { commandLine } from './display/text.ts';
 import { runInProcess } from './host/index.ts';
 import { whenAborted } from './interrupt.ts';
 
-const pollMs = 250;
+/** Bars should move smoothly, but nobody waits for a log's next line. */
+const pollMs = { terminal: 250, log: 1000 };
+const cancelRetryMs = 250;
 const verbs = { refresh: 'Refreshing', restore: 'Restoring', stage: 'Staging' };
 
 /** Runs a refresh or a restore and shows its progress. An interrupt asks it to cancel, and waits for its end. */
@@ -26,7 +28,7 @@ export async function followRun(
 
   display.note(`${verbs[request.kind]} ${configuration.name} (run ${id})`);
   void whenAborted(interrupt).then(() => cancel(configuration, id, display, ended.signal));
-  const watching = watch(configuration, id, display, ended.signal);
+  const watching = watch(configuration, id, display, pollMs[onTerminal ? 'terminal' : 'log'], ended.signal);
   try {
     const report = await runInProcess({ configuration, id, ...request, log: (line) => display.note(line) });
     display.update(report, progressOf(report));
@@ -42,6 +44,7 @@ async function watch(
   configuration: RefreshConfiguration,
   id: string,
   display: ProgressDisplay,
+  everyMs: number,
   ended: AbortSignal,
 ): Promise<void> {
   const watcher = watchRun(configuration, id);
@@ -51,7 +54,7 @@ async function watch(
     const report = await Promise.race([watcher.read(), end]);
     if (report && !ended.aborted) display.update(report, progressOf(report));
     // A report on thousands of tables is slow to read, and watching must not take the copy's time.
-    await pause(Math.min(5000, Math.max(pollMs, 20 * (performance.now() - startedAt))), ended);
+    await pause(Math.min(5000, Math.max(everyMs, 20 * (performance.now() - startedAt))), ended);
   }
   await watcher.close();
 }
@@ -66,7 +69,7 @@ async function cancel(
   display.note("Cancelling, then restoring the target's structure. Press Ctrl-C again to leave at once.");
   // The request is kept in the target, which may not know the run yet or may be out of reach for now.
   while (!ended.aborted && !(await requestCancel(configuration, id).catch(() => false))) {
-    await pause(pollMs, ended);
+    await pause(cancelRetryMs, ended);
   }
 }
 

@@ -9,7 +9,7 @@ import { connectTo, locks, withLock, type Side } from '../connections.ts';
 import type { RunRequest } from '../report.ts';
 import { keepAlive, keepForLater, livesHere, sessionFor, withRunSession } from './run-sessions.ts';
 
-const PULSE_MS = 400;
+const PULSE_MS = 1000;
 
 export class CancelledError extends IbbError {
   constructor() {

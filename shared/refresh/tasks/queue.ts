@@ -5,8 +5,8 @@ import { locks, withLock } from '../connections.ts';
 import type { Worker } from '../run/worker.ts';
 import { CANCELLABLE, type Task } from './task.ts';
 
-/** Lanes in one process wake each other. This is for the lanes of other processes, and for retries. */
-const POLL_MS = 400;
+/** Lanes in one process wake each other. This is for the lanes of other processes. */
+const POLL_MS = 1000;
 
 const FIELDS = ['number', 'status', 'workerId', 'lane', 'attempts', 'failures', 'notBefore'] as const;
 export type OpenTask = Pick<TaskRow, (typeof FIELDS)[number]>;
@@ -30,6 +30,14 @@ export function nextReady(open: OpenTask[], tasks: Map<number, Task>, now: Date)
     if (!task || row.status !== 'pending' || (row.notBefore && row.notBefore > now)) return false;
     return !task.after.some((number) => unfinished.has(number)) && !task.holds.some((name) => held.has(name));
   });
+}
+
+/** Until the next look at the queue, which is sooner if a retry falls due. */
+export function waitMs(open: OpenTask[], now: Date): number {
+  return open.reduce((soonest, { notBefore }) => {
+    const dueIn = (notBefore?.getTime() ?? 0) - now.getTime();
+    return dueIn > 0 ? Math.min(soonest, dueIn + 1) : soonest;
+  }, POLL_MS);
 }
 
 /** One lane's view of a run's tasks. The target's table is the queue, so lanes on any machine can share it. */
@@ -59,7 +67,7 @@ export class Queue {
       if (ready) return await this.#claim(ready);
       // A task under this lane's number belongs to an earlier call of it, which may have died.
       if (!open.some((row) => row.status === 'pending' || row.lane === this.#lane)) return 'drained';
-      const timer = setTimeout(() => waiting.abort(), POLL_MS);
+      const timer = setTimeout(() => waiting.abort(), waitMs(open, new Date()));
       if (await woken) clearTimeout(timer);
       else await this.#freeTasksOfDeadWorkers(open);
       return 'again';
