@@ -16,6 +16,7 @@ import { abandonTasks } from './run/claim.ts';
 import { phaseResult } from './run/phase-result.ts';
 import { runPhase, type PhaseContext } from './run/phase.ts';
 import type { Segment } from './run/run-state.ts';
+import { maskingKbOf } from './split/masking-cost.ts';
 import { loadTasks } from './tasks/graph.ts';
 import { resultUpdates } from './tasks/segment-work.ts';
 import { addTasks, nextTaskNumber, type Task } from './tasks/task.ts';
@@ -89,7 +90,9 @@ async function planStaging(context: PhaseContext): Promise<void> {
 }
 
 function sizesOf(plan: Plan): Map<string, number> {
-  return new Map(plan.tables.map(({ table, dataKb }) => [tableKey(table), dataKb]));
+  return new Map(
+    plan.tables.map(({ table, dataKb, segments }) => [tableKey(table), dataKb + sum(segments, maskingKbOf)]),
+  );
 }
 
 async function refuse({ run, steps, save }: PhaseContext): Promise<void> {

@@ -21,7 +21,11 @@ const byDayAndId: Storage = [
 ];
 
 /** The segments of a 4 GB table. A sample answers with as many boundaries as it is asked for. */
-async function split(inSource: Storage, inTarget: Storage, rows = 40_000_000) {
+async function split(
+  inSource: Storage,
+  inTarget: Storage,
+  { rows = 40_000_000, masks = [] as string[], settings = {} } = {},
+) {
   const plan = await planOf((db) => {
     const columns = { note: 'varchar(20)', id: 'bigint', day: 'date' };
     const table = db.table('Sales', columns, { data_kb: 4 * GB });
@@ -42,9 +46,14 @@ async function split(inSource: Storage, inTarget: Storage, rows = 40_000_000) {
       return Array.from({ length: parts - 1 }, (_, place) => ({ boundary: String(2001 + place) }));
     });
   });
-  const configuration = parseConfiguration('nightly', { source: 'Server=a', target: 'Server=b' });
+  const configuration = parseConfiguration('nightly', {
+    source: 'Server=a',
+    target: 'Server=b',
+    ...settings,
+  });
   const [planned] = plan.tables;
   planned!.segments[0]!.narrowing!.origin.rows = planned!.segments[0]!.expectedRows = rows;
+  planned!.segments[0]!.masked = masks.map((mask) => ({ column: 'dbo.Sales.note', mask, follows: null }));
   const splitter = new Splitter({ configuration, source: source!, target: target! }, plan.tables);
   const table = await splitter.ordered(await splitter.forCopying(planned!, false));
   return segmentsOf(target!, { ...plan, tables: [table] }, 'run').map(({ definition }) => definition);
@@ -83,9 +92,17 @@ test('a heap is split by its partitioning column, or else into one scan a lane, 
 });
 
 test('each part for a columnstore fills a rowgroup', async () => {
-  const parts = await split(byDayAndId, [COLUMNSTORE, []], 3_500_000);
+  const parts = await split(byDayAndId, [COLUMNSTORE, []], { rows: 3_500_000 });
   expect(parts.map(({ hints }) => hints.tableLock)).toEqual([false, false, false]);
   expect(Math.min(...parts.map(({ expectedRows }) => expectedRows))).toBeGreaterThan(1_048_576);
+});
+
+test('a mask that the source must compute makes parts smaller, unless segmentKb sets their size', async () => {
+  const countWith = async (masks: string[], settings = {}) =>
+    (await split(byDayAndId, byDayAndId, { masks, settings })).length;
+  expect(await countWith(['email'])).toBe(31);
+  expect(await countWith(['constant', 'null'])).toBe(8);
+  expect(await countWith(['email'], { segmentKb: GB })).toBe(4);
 });
 
 test('parts grow with the run, up to what one activity can load in time', () => {

@@ -5,6 +5,7 @@ import type { SortColumn, TableStorage } from '../../engines/splitting.ts';
 import { tableFinder, type Find } from '../names.ts';
 import type { Part, SegmentPlan, TablePlan } from '../plan/plan.ts';
 import { hasOneOrder, isNamed, partsForComparing, partsForCopying, type Splittable } from './find-parts.ts';
+import { maskingKbOf } from './masking-cost.ts';
 import { partKbFor, partsToCompare, partsToCopy, type Size } from './part-count.ts';
 
 const GUESSED_ROWS_PER_KB = 10;
@@ -19,16 +20,16 @@ export class Splitter {
 
   constructor(context: Context, tables: TablePlan[]) {
     this.#context = context;
-    const totalKb = sum(tables, ({ segments }) => sum(segments, (segment) => sizeOf(segment).dataKb));
+    const totalKb = sum(tables, ({ segments }) => sum(segments, (segment) => this.#workOf(segment).dataKb));
     this.#partKb = partKbFor(totalKb, context.configuration);
   }
 
   async forCopying(plan: TablePlan, inSnapshot: boolean): Promise<TablePlan> {
-    if (plan.segments.every((segment) => sizeOf(segment).dataKb <= this.#partKb)) return plan;
+    if (plan.segments.every((segment) => this.#workOf(segment).dataKb <= this.#partKb)) return plan;
     const inTarget = await this.#storageOf(this.#context.target, plan.table);
     const keepsColumnstore = inTarget?.columnstore === true && this.#keepsClustered(plan);
-    return this.#split(plan, (segment) => {
-      const count = partsToCopy(segment.size, this.#partKb, keepsColumnstore);
+    return this.#split(plan, (segment, work) => {
+      const count = partsToCopy(work, this.#partKb, keepsColumnstore);
       return count > 1 ? partsForCopying(segment, count, inSnapshot) : Promise.resolve([]);
     });
   }
@@ -53,17 +54,29 @@ export class Splitter {
     return { ...plan, segments };
   }
 
+  /** A part should take a certain time, so masks count as data. `segmentKb` means the data alone. */
+  #workOf(segment: SegmentPlan): Size {
+    const size = sizeOf(segment);
+    if (!segment.narrowing || this.#context.configuration.segmentKb !== undefined) return size;
+    return { ...size, dataKb: size.dataKb + maskingKbOf(segment) };
+  }
+
   #keepsClustered({ clearing, dataKb }: TablePlan): boolean {
     return clearing.how !== 'truncate' || dataKb > this.#context.configuration.indexes.keepClusteredAboveKb;
   }
 
-  async #split(plan: TablePlan, partsOf: (segment: Splittable) => Promise<Part[]>): Promise<TablePlan> {
+  async #split(
+    plan: TablePlan,
+    partsOf: (segment: Splittable, work: Size) => Promise<Part[]>,
+  ): Promise<TablePlan> {
     const context = this.#context;
     const segments: SegmentPlan[] = [];
     for (const segment of plan.segments) {
       const { narrowing } = segment;
       const storage = await this.#storageOf(context.source, segment.origin);
-      const parts = narrowing ? await partsOf({ context, narrowing, size: sizeOf(segment), storage }) : [];
+      const parts = narrowing
+        ? await partsOf({ context, narrowing, size: sizeOf(segment), storage }, this.#workOf(segment))
+        : [];
       segments.push(...withParts(segment, parts));
     }
     return { ...plan, segments };
